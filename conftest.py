@@ -1,5 +1,6 @@
 """Settings shared by the unit tests, the doctests and the chapters under nbval."""
 
+import gc
 import os
 import tempfile
 from pathlib import Path
@@ -16,11 +17,35 @@ PARTS = ("foundations", "papers", "beyond", "replications")
 CHAPTER_FOLDERS = {ROOT / "book" / part for part in PARTS}
 
 
+# Large libraries make millions of objects that last, which each collection would go through again.
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
+KERNEL_SETTINGS = f"""
+import gc
+gc.set_threshold({OBJECTS_BETWEEN_COLLECTIONS})
+c.HistoryManager.hist_file = ":memory:"
+"""
+# pyplot draws each figure once more before it is shown, only to settle its layout.
+DRAW_ONCE = """
+def _draw_once(modules=__import__("sys").modules):
+    if "matplotlib.pyplot" in modules:
+        modules["matplotlib.pyplot"].uninstall_repl_displayhook()
+
+get_ipython().events.register("pre_execute", _draw_once)
+"""
+gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+
+
 def pytest_configure(config):
     """Start each chapter's kernel in an empty folder, as a reader who downloads it would."""
     start_kernel = nbval.plugin.RunningKernel
     scratch = tempfile.TemporaryDirectory(prefix="lifetest-chapters-")
     config.add_cleanup(scratch.cleanup)
+    # No kernel of the tests runs the user's own start-up files, or writes in their history.
+    profile = Path(scratch.name, "ipython", "profile_default")
+    (profile / "startup").mkdir(parents=True)
+    (profile / "startup" / "draw_once.py").write_text(DRAW_ONCE)
+    (profile / "ipython_kernel_config.py").write_text(KERNEL_SETTINGS)
+    os.environ["IPYTHONDIR"] = str(profile.parent)
 
     def start_elsewhere(name, cwd, **options):
         with pytest.MonkeyPatch.context() as patch:

@@ -13,12 +13,10 @@ import pytest
 from openpyxl import Workbook
 from packaging.requirements import Requirement
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name == "nt", reason="needs symbolic links")]
 
 ROOT = Path(__file__).parents[1]
 ROWS = [["Hours", "Mode"], [10, "wear"], [30, "wear"], [60, "Suspended"]]
-
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs symbolic links")
 
 
 def run(*command, cwd):

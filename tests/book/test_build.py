@@ -2,13 +2,14 @@
 
 import os
 import shutil
-import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import pytest
 import yaml
+from jupyter_book.cli.main import main
 
 pytestmark = pytest.mark.slow
 
@@ -42,19 +43,25 @@ class Project:
 
     def build(self):
         """Return the page, and how many times the notebook has run in all."""
-        main = "from jupyter_book.cli.main import main; main()"
-        path = os.pathsep.join([str(self.library), *sys.path])
-        subprocess.run(
-            [sys.executable, "-c", main, "build", self.folder, "-q"],
-            env=os.environ | {"PYTHONPATH": path},
-            capture_output=True,
-            check=True,
-        )
+        main(["build", str(self.folder), "-q"], standalone_mode=False)
         page = (self.folder / "_build" / "html" / "page.html").read_text(encoding="utf-8")
         return page, self.log.read_text().count("ran")
 
 
-def test_only_a_change_that_can_alter_a_number_runs_the_notebook(tmp_path):
+@pytest.fixture
+def executed(tmp_path, monkeypatch):
+    """The extension, which finds the two packages in `tmp_path`, as its kernels do."""
+    monkeypatch.syspath_prepend(ROOT / "book" / "_ext")
+    import executed
+
+    homes = {"lifetest": tmp_path / "lib", "lifetest_book": tmp_path / "support"}
+    monkeypatch.setattr(executed, "find_spec", lambda x: SimpleNamespace(origin=homes[x] / "x"))
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(homes["lifetest"]), *sys.path]))
+    monkeypatch.setenv("TQDM_DISABLE", "1")  # The extension sets it, and this undoes that.
+    return executed
+
+
+def test_only_a_change_that_can_alter_a_number_runs_the_notebook(tmp_path, executed):
     project = Project(tmp_path)
     project.write("First words.")
     page, runs = project.build()
@@ -70,21 +77,14 @@ def test_only_a_change_that_can_alter_a_number_runs_the_notebook(tmp_path):
     assert "mean life 0.75" in page and runs == 2
 
     project.write("Second words.", "assert False")
-    with pytest.raises(subprocess.CalledProcessError):
+    with pytest.raises(RuntimeError, match="error in building"):
         project.build()
 
 
 @pytest.mark.parametrize(
-    "name", ["requirements.txt", "book/support/a.py", "book/published/a.csv", "lib/data/a.csv"]
+    "name", ["requirements.txt", "support/a.py", "support/published/a.csv", "lib/data/a.csv"]
 )
-def test_the_digest_covers_the_pins_the_support_code_and_the_data(name, tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "book" / "_ext")
-    import executed
-
-    homes = {"lifetest": tmp_path / "lib", "lifetest_book": tmp_path / "book"}
-    monkeypatch.setattr(
-        executed, "find_spec", lambda x: type("Spec", (), {"origin": homes[x] / "x"})
-    )
+def test_the_digest_covers_the_pins_the_support_code_and_the_data(name, tmp_path, executed):
     (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
     digests = set()
     for text in ("1", "2"):

@@ -97,7 +97,9 @@ def marked(tmp_path_factory, source):
     (folder / "j-corrupt").mkdir()
     (folder / "j-corrupt/sums.ipynb").write_text((folder / "007/sums.ipynb").read_text()[:200])
     (folder / "k-absent").mkdir()
-    assert grade(folder, source) == 0
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(kernel, "_INTERRUPT_SECONDS", 1.0)  # The deaf kernel is waited for in vain.
+        assert grade(folder, source) == 0
     return folder.with_name("week1-marked")
 
 

@@ -1,16 +1,17 @@
 """The chapters are regression tests that bite: a bug in a paper's family or scheme fails one."""
 
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import nbformat
 import pytest
-from nbclient.exceptions import CellExecutionError
-
-from lifetest_book.support.execute import run
 
 pytestmark = pytest.mark.slow
 
 PAPERS = Path(__file__).parents[2] / "book" / "papers"
+SLOW_IMPORTS = ["lifetest_book", "emcee", "IPython", "matplotlib.pyplot", "pandas", "sympy"]
+PLANT = "import matplotlib, numpy as np, lifetest as lt; matplotlib.use('agg')\n"
 
 # A consistent law with 1.01 times the hazard, so that no fit merely fails to converge.
 HAZARD = """
@@ -59,13 +60,31 @@ BUGS = {
 }
 
 
+@pytest.fixture(scope="module")
+def processes():
+    """Start each process as a copy of one that has the slow imports, where the system can."""
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        return multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(SLOW_IMPORTS)
+    return context
+
+
+def run(chapter, bug, processes):
+    """Run a chapter's code in a process of its own, which spares a kernel and the figures."""
+    cells = nbformat.read(PAPERS / f"{chapter}.ipynb", 4).cells
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    with ProcessPoolExecutor(1, processes) as process:
+        # In a namespace of its own, where the chapter cannot overwrite its names.
+        process.submit(exec, PLANT + bug, {"__name__": "lifetest.schemes"}).result()
+        process.submit(exec, code, {"__name__": "__main__"}).result()
+
+
 @pytest.mark.parametrize("bug", BUGS)
-def test_a_planted_bug_fails_an_assertion_of_its_chapter(bug):
-    notebook = nbformat.read(PAPERS / f"{bug.split('-')[0]}.ipynb", 4)
-    # In a namespace of its own, where the chapter cannot overwrite its names.
-    namespace = "{'np': np, 'lt': lt, '__name__': 'lifetest.schemes'}"
-    plant = f"import numpy as np, lifetest as lt; exec({BUGS[bug]!r}, {namespace})"
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(plant))
-    with pytest.raises(CellExecutionError) as failure:
-        run(notebook)
-    assert failure.value.ename in ("AssertionError", "LedgerError"), failure.value
+def test_a_planted_bug_fails_an_assertion_of_its_chapter(bug, processes):
+    with pytest.raises(AssertionError):  # A LedgerError is one.
+        run(bug.split("-")[0], BUGS[bug], processes)
+
+
+def test_with_no_bug_a_chapter_passes(processes):
+    run("bai", "", processes)

@@ -4,6 +4,7 @@ import csv
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
@@ -91,12 +92,23 @@ def site(tmp_path_factory):
     shutil.rmtree(folder)
 
 
+def _parsed(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+def _ids(soup):
+    return Counter(tag["id"] for tag in soup.find_all(id=True))
+
+
 @pytest.fixture(scope="module")
 def html(site):
-    return {
-        path: BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
-        for path in (site / f"{page}.html" for page in PAGES)
-    }
+    return {path: _parsed(path) for path in (site / f"{page}.html" for page in PAGES)}
+
+
+@pytest.fixture(scope="module")
+def anchors(html):
+    """How many times each id occurs on each page."""
+    return {path: _ids(soup) for path, soup in html.items()}
 
 
 @pytest.fixture(scope="module")
@@ -114,16 +126,28 @@ def browser():
         yield playwright.chromium.launch(executable_path=program)
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab for all the tests: a new one would compile the book's scripts afresh."""
+    with browser.new_context(viewport={"width": 360, "height": 740}, has_touch=True) as context:
+        context.set_default_timeout(120_000)
+        yield context.new_page()
+
+
 @pytest.fixture
-def phone(browser):
+def phone(tab):
     """A tab as wide as a small phone, which blocks requests to the network and fails on any."""
-    context = browser.new_context(viewport={"width": 360, "height": 740})
-    context.set_default_timeout(120_000)
     outside = []
-    context.route("http*://**", lambda route: (outside.append(route.request.url), route.abort()))
-    yield context.new_page()
-    context.close()
+    tab.route("http*://**", lambda route: (outside.append(route.request.url), route.abort()))
+    yield tab
+    tab.goto("about:blank")
+    tab.unroute_all()
     assert outside == []
+
+
+def skip_mathematics(phone):
+    """Typesetting is slow, and `test_the_page_renders_on_a_phone` checks it on every page."""
+    phone.route("**/mathjax/**", lambda route: route.abort())
 
 
 @every_page
@@ -154,17 +178,15 @@ def test_the_inspection_sees_each_kind_of_fault(phone, site):
     }
 
 
-def _page_of(html, name):
-    (path,) = (path for path, soup in html.items() if soup.find(id=moving.PREFIX + name))
+def _page_of(anchors, name):
+    (path,) = (path for path, ids in anchors.items() if moving.PREFIX + name in ids)
     return path
 
 
 @pytest.mark.parametrize("name", moving.NAMES)
-def test_the_keyboard_moves_the_figure(phone, site, html, name):
-    asked = []
-    phone.on("request", lambda request: asked.append(request.url))
-    phone.route("**/mathjax/**", lambda route: route.abort())  # Typesetting is slow.
-    phone.goto(_page_of(html, name).as_uri())
+def test_the_keyboard_moves_the_figure(phone, site, anchors, name):
+    skip_mathematics(phone)
+    phone.goto(_page_of(anchors, name).as_uri())
     figure, slider = phone.locator(f"#{moving.PREFIX}{name}"), moving.slider(name)
     control, start = (
         figure.get_by_role("slider", name=slider.label),
@@ -180,34 +202,34 @@ def test_the_keyboard_moves_the_figure(phone, site, html, name):
     assert len(seen) == 4
     assert figure.locator("img").is_hidden()
     assert figure.get_by_role("img", name=figure.locator("img").get_attribute("alt")).is_visible()
+    asked = {request.url for request in phone.requests()}
+    assert any("plotly" in url for url in asked)
     assert [url for url in asked if not url.startswith((site.as_uri(), "data:"))] == []
 
 
-def test_a_finger_moves_a_figure_and_it_follows_the_theme(browser, html):
-    with browser.new_context(viewport={"width": 390, "height": 800}, has_touch=True) as context:
-        tab = context.new_page()
-        tab.route("**/mathjax/**", lambda route: route.abort())
-        tab.goto(_page_of(html, "masking").as_uri())
-        figure = tab.locator("#moving-masking")
-        before = figure.evaluate(DRAWN)
-        figure.get_by_role("slider").tap(position={"x": 5, "y": 22})
-        assert figure.locator("label").inner_text() == "Causes masked: 0%"
-        assert figure.evaluate(DRAWN) != before
-        tab.evaluate("document.documentElement.dataset.theme = 'dark'")
-        assert "fill: rgb(206, 214, 221)" in figure.locator(".xtitle").first.get_attribute("style")
+def test_a_finger_moves_a_figure_and_it_follows_the_theme(phone, anchors):
+    skip_mathematics(phone)
+    phone.goto(_page_of(anchors, "masking").as_uri())
+    figure = phone.locator("#moving-masking")
+    before = figure.evaluate(DRAWN)
+    figure.get_by_role("slider").tap(position={"x": 5, "y": 22})
+    assert figure.locator("label").inner_text() == "Causes masked: 0%"
+    assert figure.evaluate(DRAWN) != before
+    phone.evaluate("document.documentElement.dataset.theme = 'dark'")
+    assert "fill: rgb(206, 214, 221)" in figure.locator(".xtitle").first.get_attribute("style")
 
 
-def test_without_scripts_the_still_shows(browser, html):
+def test_without_scripts_the_still_shows(browser, anchors):
     with browser.new_context(java_script_enabled=False) as context:
         tab = context.new_page()
-        tab.goto(_page_of(html, "masking").as_uri())
+        tab.goto(_page_of(anchors, "masking").as_uri())
         assert tab.locator("#moving-masking img").is_visible()
         assert tab.locator("#moving-masking input").count() == 0
 
 
-def test_only_pages_with_a_slider_load_plotly(html):
+def test_only_pages_with_a_slider_load_plotly(html, anchors):
     loading = {path for path, soup in html.items() if soup.select("script[src*=plotly]")}
-    assert loading == {_page_of(html, name) for name in moving.NAMES}
+    assert loading == {_page_of(anchors, name) for name in moving.NAMES}
 
 
 def test_search_finds_masking(phone, site):
@@ -222,8 +244,7 @@ def test_the_menu_opens_on_a_phone(phone, site):
     phone.wait_for_url("**/notation.html")
 
 
-def test_no_internal_link_is_broken(html):
-    anchors = {path: {tag["id"] for tag in soup.select("[id]")} for path, soup in html.items()}
+def test_no_internal_link_is_broken(html, anchors):
     broken = set()
     for path, soup in html.items():
         for link in soup.select("a[href]"):
@@ -236,16 +257,17 @@ def test_no_internal_link_is_broken(html):
     assert broken == set()
 
 
-def test_links_into_moved_sections_still_land(html, site, phone):
+def test_links_into_moved_sections_still_land(anchors, site, phone):
     with (ROOT / "book" / "_ext" / "moved.csv").open(encoding="utf-8") as file:
         moved = list(csv.DictReader(file))
     for row in moved:
         page = site / f"{row['page']}.html"
         target, _, anchor = row["target"].partition("#")
-        old = html.get(page) or BeautifulSoup(page.read_text(encoding="utf-8"), "html.parser")
-        new = html[(page.parent / target).resolve() if target else page]
+        old = anchors.get(page) or _ids(_parsed(page))
+        new = anchors[(page.parent / target).resolve() if target else page]
         if row["anchor"]:
-            assert len(old.find_all(id=row["anchor"])) == 1 and new.find(id=anchor), row
+            assert old[row["anchor"]] == 1 and anchor in new, row
+    skip_mathematics(phone)
     phone.goto((site / "book/papers/garg.html").as_uri() + "#garg-scatter", wait_until="commit")
     phone.wait_for_url("**/replications/garg.html#*")
     gone = (site / "book/foundations/inference.html").as_uri()

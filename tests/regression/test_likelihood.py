@@ -82,7 +82,9 @@ def test_every_kind_of_row_follows_the_definition(truth):
 
 def assert_derivatives(law, data, differences):
     problem, x = Problem.of(data, law.model), law_of(law).x
-    gradient, hessian = differences(lambda x: problem.loglik(x[None]).value[0], x)
+    gradient, hessian = differences(
+        lambda x: problem.loglik(x[None], derivatives=False).value[0], x
+    )
     smooth = problem.model.smooth
     for replicates in (1, 7):  # One replicate and many are summed in different ways.
         found = problem.loglik(np.tile(x, (replicates, 1)))
