@@ -58,6 +58,16 @@ def test_ids_row_numbers_and_noise_seldom_set_it_off():
     assert sum(warned for _, warned in found) <= 1
 
 
+@pytest.mark.parametrize(("rare", "formula"), [(2, "x"), (3, "x + z")])
+def test_a_level_that_the_slopes_can_pass_through_does_not_set_it_off(rare, formula):
+    for seed in range(12):
+        random = np.random.default_rng(seed)
+        x, z = random.normal(size=(2, 16))
+        columns = {"x": x, "z": z, "lot": np.where(np.arange(16) < rare, "B", "A")}
+        data = lt.LifeData(np.exp(0.3 * x) * random.weibull(2, 16), covariates=columns)
+        assert findings(data, formula=formula) == []
+
+
 def test_a_family_that_fits_badly_does_not_make_noise_matter():
     random = np.random.default_rng(0)
     time, levels = random.weibull(0.4, 200), random.integers(0, 2, (20, 200))

@@ -12,14 +12,15 @@ from lifetest.fitting import Problem
 from lifetest.model import Block
 
 _ROWS_AT_ONCE = 5000
+Shape = tuple[float, int]  # The failures behind a shape fitted apart, and its cause's slopes.
 
 
 def for_few_failures(
-    statistic: float, df: int, units: float, failures: Sequence[float], shapes: Sequence[float]
+    statistic: float, df: int, units: float, failures: Sequence[float], shapes: Sequence[Shape]
 ) -> float:
     """Return a ratio over a rough Bartlett factor, close to the exact one of normal samples.
 
-    `failures` has the number behind each effect, and `shapes` behind each shape fitted apart.
+    `failures` has the number behind each effect.
     """
     fewest, terms = min(failures), df / len(failures)
     if fewest < terms + 2 and not shapes:
@@ -27,7 +28,8 @@ def for_few_failures(
         # the failures alone could give no more than this.
         statistic = min(statistic, 2 * fewest * np.log(units))
     if shapes:
-        return statistic / float(np.mean([1 + 1.25 / (each - 1) for each in shapes]))
+        excess = [(1.25 + slopes) / (number - 1 - slopes) for number, slopes in shapes]
+        return statistic / (1 + float(np.mean(excess)))
     size = max(min(units, 2 * fewest), 1)  # Survivors steady the ratio, up to a point.
     return statistic * max(size - 1.5 - terms / 2, 1) / size
 

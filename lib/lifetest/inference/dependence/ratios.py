@@ -22,7 +22,7 @@ from lifetest.fitting.newton import newton, newton_step
 from lifetest.inference.dependence import headings
 from lifetest.inference.dependence.cells import Cells
 from lifetest.inference.dependence.columns import MOST_GROUPS, Column
-from lifetest.inference.dependence.inflation import Dispersion, for_few_failures
+from lifetest.inference.dependence.inflation import Dispersion, Shape, for_few_failures
 from lifetest.model import Evaluation, Model, Rows
 from lifetest.model.regression import Regression
 from lifetest.model.series import with_regression
@@ -60,12 +60,12 @@ class _Alternative:
     """For each part of the rows and each slot, the parameter that fills it.
 
     Those beyond the model's own slots are new. `failures` has the number behind each effect on
-    the scale, and `shapes` the number of each cause and level that is fitted apart.
+    the scale, and `shapes` an entry for each cause and level that is fitted apart.
     """
 
     index: Array
     failures: Sequence[float]
-    shapes: Sequence[float] = ()
+    shapes: Sequence[Shape] = ()
 
     @property
     def df(self) -> int:
@@ -181,19 +181,23 @@ class Pooled:
                     index[part, [self.added[j] for j in tied]], new = new, new + 1
             yield _Alternative(index, [failures[:, tied].sum(0).min() for tied in ties])
         if 1 < len(parts) <= MOST_GROUPS:
-            spread = np.array([_fails_at_two_times(part) for part in parts]) & (failures >= 2)
-            separate = (self._separate(some, failures, spread) for some in [causes, *alone])
+            seen = np.minimum([_times_of_failure(part) for part in parts], failures)
+            separate = (self._separate(some, failures, seen) for some in [causes, *alone])
             yield from (each for each in separate if each.shapes)
 
-    def _separate(self, causes: list[int], failures: Array, spread: Array) -> _Alternative:
+    def _separate(self, causes: list[int], failures: Array, seen: Array) -> _Alternative:
         """Fit `causes` apart at each level, but for the shape where too few fail to show one."""
         index, new = np.tile(np.arange(len(self.x)), (len(failures), 1)), len(self.x)
-        shapes: list[float] = []
+        shapes: list[Shape] = []
         for j in causes:
             own = [slot for slot in self.problem.model.slots[j] if self.free[slot]]
-            reference = int((failures[:, j] * (spread[:, j] + 1e-9)).argmax())
-            apart = spread[:, j] & (len(own) > 1) & (spread[:, j].sum() > 1)
-            shapes += failures[apart, j].tolist()
+            # A level's scale and each slope can pass through one failure. With none left over,
+            # its law could narrow without end.
+            slopes = self.free[list(self.problem.model.coefficients[j])].sum()
+            spread = seen[:, j] >= slopes + 2
+            reference = int((failures[:, j] * (spread + 1e-9)).argmax())
+            apart = spread & (len(own) > 1) & (spread.sum() > 1)
+            shapes += [(each, slopes) for each in failures[apart, j]]
             for part in (part for part in range(len(failures)) if part != reference):
                 for slot in own if apart[part] else [self.added[j]]:
                     if index[part, slot] == slot:  # A shared one is set apart once.
@@ -237,8 +241,9 @@ def _units(rows: Rows) -> float:
     return float(sum(np.maximum(block.count, 0).sum() for block in rows.blocks))
 
 
-def _fails_at_two_times(rows: Rows) -> list[bool]:
-    """Return, by cause, whether it may have struck at more than one time."""
+def _times_of_failure(rows: Rows) -> list[int]:
+    """Return, by cause, at how many times it may have struck: the exact ones, if it has any."""
     times = np.concatenate([block.time[0] for block in rows.blocks])
     named = np.hstack([sets[:, 0] for _, sets in rows.failure_blocks()])
-    return [bool(each.any() and np.ptp(times[each]) > 0) for each in named]
+    exact = np.concatenate([np.full(block.width, block.lower is None) for block in rows.blocks])
+    return [len(np.unique(times[x & exact])) or len(np.unique(times[x])) for x in named]
