@@ -21,6 +21,7 @@ from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
 
 from lifetest_book.support.execute import run
+from lifetest_book.support.stamp import digest_of_files
 
 _NEVER_READ_BY_CODE = {".ipynb", ".md", ".bib", ".css", ".pyc"}
 
@@ -28,15 +29,13 @@ _NEVER_READ_BY_CODE = {".ipynb", ".md", ".bib", ".css", ".pyc"}
 def _digest_of_inputs(project: Path) -> str:
     specs = (find_spec(package) for package in ("lifetest", "lifetest_book"))
     folders = [Path(spec.origin).parent for spec in specs if spec and spec.origin]
-    digest = hashlib.sha256(sys.version.encode())
-    for folder in folders:
-        for path in sorted(folder.rglob("*")):
-            if path.is_file() and path.suffix not in _NEVER_READ_BY_CODE:
-                digest.update(f"{path.relative_to(folder)}\0".encode() + path.read_bytes())
-    for pins in project.glob("requirements.txt"):
-        digest.update(pins.read_bytes())
-    digest.update(repr(sorted((each.name, each.version) for each in distributions())).encode())
-    return digest.hexdigest()
+    inputs = [
+        sys.version,
+        [digest_of_files(folder, "**/*", but=_NEVER_READ_BY_CODE) for folder in folders],
+        digest_of_files(project, "requirements.txt"),
+        sorted((each.name, each.version) for each in distributions()),
+    ]
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()
 
 
 def _code_cells(notebook: nbformat.NotebookNode) -> list[nbformat.NotebookNode]:

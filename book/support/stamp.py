@@ -4,25 +4,29 @@
 """
 
 import hashlib
+from collections.abc import Container
 from pathlib import Path
 
 _SOURCES = ("_config.yml", "_toc.yml", "requirements.txt", "book/**/*", "lib/lifetest/**/*")
 _STAMP = Path("_build", "built-from")
 
 
-def _digest(project: Path) -> str:
+def digest_of_files(folder: Path, *patterns: str, but: Container[str] = (".pyc",)) -> str:
+    """Return a digest of the names and contents of the files that match, `but` for some endings."""
     digest = hashlib.sha256()
-    for path in (path for pattern in _SOURCES for path in sorted(project.glob(pattern))):
-        if path.is_file() and path.suffix != ".pyc":
-            digest.update(f"{path.relative_to(project)}\0".encode() + path.read_bytes())
+    for path in (path for pattern in patterns for path in sorted(folder.glob(pattern))):
+        if path.is_file() and path.suffix not in but:
+            digest.update(f"{path.relative_to(folder)}\0".encode() + path.read_bytes())
     return digest.hexdigest()
 
 
 def is_built(project: Path) -> bool:
     """Return whether the project's HTML was built from its sources as they are now."""
     stamp = project / _STAMP
-    return stamp.exists() and stamp.read_text(encoding="utf-8") == _digest(project)
+    return stamp.exists() and stamp.read_text(encoding="utf-8") == digest_of_files(
+        project, *_SOURCES
+    )
 
 
 if __name__ == "__main__":
-    _STAMP.write_text(_digest(Path()), encoding="utf-8")
+    _STAMP.write_text(digest_of_files(Path(), *_SOURCES), encoding="utf-8")

@@ -51,7 +51,6 @@ def map_blocks(
         The number of workers is `jobs`, or else that of ``joblib.parallel_config``, or else
         `default`, or else the backend's own: one, or the whole of a Dask cluster.
     """
-    _keep_freed_memory()
     with closing(_results(work, iter(blocks), checked_jobs(jobs), default)) as results:
         yield results
 
@@ -109,14 +108,8 @@ def _run(work: Callable[[Any], Any], block: Any) -> Any:
 def _run_packed(key: str, packed: Array, block: bytes) -> bytes:
     if (work := _unpacked.get(key)) is None:
         _unpacked.clear()
-        _keep_freed_memory()
         work = _unpacked[key] = _unpack(packed.data)
     return _pack(_run(work, _unpack(block)))
-
-
-def _keep_freed_memory() -> None:
-    """Free one large array, after which glibc keeps, rather than unmaps, a block's temporaries."""
-    np.empty(30_000_000, np.uint8)
 
 
 def _pack(value: Any) -> bytes:

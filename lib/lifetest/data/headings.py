@@ -66,6 +66,11 @@ class Heading:
         ends = {kind for word in self.remark if (kind := kind_of(word)) in _ENDS}
         return frozenset({kind_of(word) or "unknown" for word in self.words} | ends) - {"filler"}
 
+    @property
+    def stem(self) -> tuple[str, ...]:
+        """Its words without the numbers, which "time1" and "time2" have in common."""
+        return tuple(word for word in self.words if not word.isdigit())
+
     def has(self, *kinds: str) -> bool:
         """Return whether a word is of any of these kinds."""
         return not self.kinds.isdisjoint(kinds)

@@ -10,13 +10,13 @@ from lifetest.data.lifedata import RowError
 from lifetest.data.vocabulary import lookalikes
 from lifetest.files import covariates, decoding
 from lifetest.files.ages import factor
-from lifetest.files.cells import Grid, cell_at, is_blank
+from lifetest.files.cells import Grid, cell_at
 from lifetest.files.nevada import Chart
 from lifetest.files.options import ROLES, Options
 from lifetest.files.refusal import ReadError, quote, some
 from lifetest.files.roles.assignment import LABELS
 from lifetest.files.source import FileData, Source
-from lifetest.files.table import Table
+from lifetest.files.table import Table, sort_rows
 from lifetest.files.unfolding import Records
 
 
@@ -87,10 +87,7 @@ def from_chart(chart: Chart, grid: Grid, name: str, options: Options) -> FileDat
             f"The chart is in {chart.unit}, which cannot be turned into {options.unit}."
         )
     ages = {role: each * (1 if role == "count" else ratio) for role, each in chart.values.items()}
-    reasons = {"as asked": sorted(options.skip_rows), "above the header": [], "blank": []}
-    for number, row in zip(grid.numbers, grid.rows, strict=True):
-        if number not in options.skip_rows and (is_blank(row) or number < chart.header):
-            reasons["blank" if is_blank(row) else "above the header"].append(number)
+    skipped, _, _ = sort_rows(grid, grid.numbers.index(chart.header), options)
     notes = ["The chart's last period ends it, so the date of the report is not used."]
     return _with_source(
         FileData(cause=chart.labels, covariates=values, **ages),
@@ -102,7 +99,7 @@ def from_chart(chart: Chart, grid: Grid, name: str, options: Options) -> FileDat
         unit=options.unit or chart.unit,
         columns=chart.columns,
         ignored=tuple(column.name for column in chart.lots.values()),
-        skipped=tuple((why, tuple(rows)) for why, rows in reasons.items() if rows),
+        skipped=tuple((why, tuple(rows)) for why, rows in skipped.items() if rows),
         labels=(),
         notes=[*chart.notes, *notes * (options.report_date is not None)],
         warnings=chart.doubts,

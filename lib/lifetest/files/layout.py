@@ -51,7 +51,7 @@ def find_header(grid: Grid, options: Options) -> Header | None:
         if index < depth and options.header in (None, grid.numbers[index])
     ]
     # A sentence in a long preamble may have more telling words than the header.
-    valued = [place for place, index in enumerate(filled) if _is_data(grid.rows[index])]
+    valued = [place for place, index in enumerate(filled) if _has_values(grid.rows[index])]
     near = {filled[place - step] for place in valued for step in range(min(place, 3) + 1)}
     return max(headers, key=lambda header: (header.at in near, *header[:-1]), default=None)
 
@@ -67,14 +67,14 @@ def _weigh(grid: Grid, index: int, below: list[list[str]], options: Options) -> 
         role = given.get(loosely(cell)) or max(claims, key=claims.__getitem__, default=None)
         is_plain = loosely(cell) in given or (role and claims[role] == Strength.SURE)
         is_clock = role in _AGES or (role is None and is_text and heading(cell).has("date"))
-        if is_clock and is_plain and not is_text:
-            is_clock = any(_is_value(cell_at(other, at)) for other in below)
-        elif is_clock and not is_plain:
-            is_clock = any(_is_value(cell_at(other, at)) for other in below)
+        if is_clock and not is_plain:
+            is_clock = _is_above_a_value(at, below)
             # A sentence, split at its spaces, has more cells than the rows below.
             is_clock = is_clock and (grid.separator != " " or len(row) <= 2 * len(below[0]))
             is_clock = is_clock and (is_text or heading(cell).kinds <= {"age", "t"})
             role = (role or f"date {at}") if is_clock else None
+        elif is_clock:
+            is_clock = is_text or _is_above_a_value(at, below)
         elif not (is_plain or is_text):
             role = None
         clocks += [at] * is_clock
@@ -92,7 +92,11 @@ def _weigh(grid: Grid, index: int, below: list[list[str]], options: Options) -> 
     )
 
 
-def _is_data(row: list[str]) -> bool:
+def _is_above_a_value(at: int, below: list[list[str]]) -> bool:
+    return any(_is_value(cell_at(row, at)) for row in below)
+
+
+def _has_values(row: list[str]) -> bool:
     cells = [cell for cell in row[:50] if cell]
     return 5 * sum(map(_is_value, cells)) >= len(cells)
 

@@ -98,7 +98,7 @@ def _header(grid: Grid, marked: set[int], rules: set[int], options: Options) -> 
     rival = find_header(whole, options)
     if rival and rival.above_number and rival.roles and not (header and header.roles):
         return grid.numbers.index(whole.numbers[rival.at])
-    if header is not None and not _is_data(plain.rows[header.at], header.roles):
+    if header is not None and (header.roles or not _has_a_number(plain.rows[header.at])):
         return grid.numbers.index(plain.numbers[header.at])
     if options.header:
         return grid.numbers.index(options.header) if options.header in grid.numbers else -1
@@ -109,17 +109,17 @@ def _header(grid: Grid, marked: set[int], rules: set[int], options: Options) -> 
         row = grid.rows[at]
         if at not in marked or (last >= 0 and _is_serial(row)):
             fits = last >= 0 and len(grid.rows[last]) >= len(row)
-            return last if fits and not _is_data(grid.rows[last], 0) else -1
+            return last if fits and not _has_a_number(grid.rows[last]) else -1
         last = at
     return -1
 
 
 def _is_serial(row: list[str]) -> bool:
-    return re.fullmatch(r"# ?\w*\d\w*", row[0]) is not None and _is_data(row[1:], 0)
+    return re.fullmatch(r"# ?\w*\d\w*", row[0]) is not None and _has_a_number(row[1:])
 
 
-def _is_data(row: list[str], roles: int) -> bool:
-    return not roles and any(map(looks_numeric, row))
+def _has_a_number(row: list[str]) -> bool:
+    return any(map(looks_numeric, row))
 
 
 def name_the_row_names(grid: Grid, options: Options, quoted: set[int]) -> Grid:

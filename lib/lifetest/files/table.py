@@ -56,7 +56,7 @@ def cut(grid: Grid, options: Options) -> Table:
         if options.header:
             raise ReadError(f"Row {options.header} is empty or skipped, so it is not the header.")
         raise ReadError("The file is empty; it needs a header such as time,cause and a row a unit.")
-    at = -1 if _is_data(grid, header, options) else header.at
+    at = -1 if _lacks_header(grid, header, options) else header.at
     skipped, rows, numbers = sort_rows(grid, at, options)
     first = grid.rows[at] if at >= 0 else [""] * len(rows[0] if rows else [])
     width = len(first) if grid.format == "text" else max(map(len, [first, *rows]))
@@ -94,7 +94,7 @@ def cut(grid: Grid, options: Options) -> Table:
     return table
 
 
-def _is_data(grid: Grid, header: Header, options: Options) -> bool:
+def _lacks_header(grid: Grid, header: Header, options: Options) -> bool:
     """Return whether the likeliest header is only the first row of a table that has none."""
     row = grid.rows[header.at]
     named = [name for name in options.columns.values() if not str(name).isdecimal() and name]

@@ -31,9 +31,9 @@ if TYPE_CHECKING:
 
 _CHUNK = 45_000  # Array elements at a time: enough to hide the interpreter, few enough to cache.
 _NODES_PER_CAUSE = 100
-# Until glibc has once freed a large array, it returns each chunk's temporaries to the system and
-# faults them in again, which can double the time. This array is never touched, so costs nothing.
-np.empty(2_000_000)
+# Until glibc has once freed a large array, it returns temporaries to the system and faults them in
+# again, which can double the time of a fit or a simulation. This one is never touched, so is free.
+np.empty(30_000_000, np.uint8)
 
 
 class Evaluation(NamedTuple):

@@ -76,8 +76,6 @@ class Experiment:
 
     def in_blocks(self, law: Law, replicates: int, rng: np.random.Generator) -> Iterator[Rows]:
         """Simulate in blocks of bounded size."""
-        # Freeing one large array makes glibc keep, rather than unmap, each block's temporaries.
-        np.empty(30_000_000, np.uint8)
         step = max(1, _BLOCK_UNITS // self.scheme.n)
         for start in range(0, replicates, step):
             some = law.take(slice(start, start + step)) if law.shape else law

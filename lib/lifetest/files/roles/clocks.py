@@ -35,7 +35,7 @@ def find(found: Assignment) -> None:
 def _find_pair(found: Assignment, ranks: dict[Surveyed, int]) -> bool:
     """Find the two ends of one span named as "time1" and "time2" are, or "KL" and "KU"."""
     best = [x for x, rank in ranks.items() if rank == max(ranks.values())]
-    stems = {tuple(x for x in column.heading.words if not x.isdigit()) for column in best}
+    stems = {column.heading.stem for column in best}
     if len(best) == 2 and len(stems) == 1 and all(x.heading.has("digits") for x in best):
         first, last = best
         if any(x.claim("status") and "3" in x.levels for x in found.free):

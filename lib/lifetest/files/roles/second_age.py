@@ -42,9 +42,8 @@ def _is_other_endpoint(found: Assignment, column: Surveyed) -> bool:
 
 def _are_numbered(first: Surveyed, second: Surveyed) -> bool:
     """Return whether two columns are named as "time" and "time2" are."""
-    stems = [[x for x in each.heading.words if not x.isdigit()] for each in (first, second)]
     is_zeroth = first.heading.words[-1:] == ("0",)  # As in Stata's _t0 and _t.
-    return stems[0] == stems[1] and (
+    return first.heading.stem == second.heading.stem and (
         is_zeroth or (first.at < second.at and second.heading.has("digits"))
     )
 
