@@ -10,7 +10,7 @@ import sys
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ from numpy.typing import ArrayLike
 READY_MADE = frozenset({"lifetest", "emcee", "lifelines", "reliability", "surpyval", "sksurv"})
 VERDICT = "application/vnd.lifetest.verdict+json"
 _TEST_FILE = "<test>"
+_FEWEST_DRAWS = 100
 
 
 @contextmanager
@@ -86,6 +87,24 @@ def repeatable(function: Callable[..., Any], *arguments: Any) -> None:
 
     if not same(first, again) or same(first, other):
         raise AssertionError("The result does not follow the seed; take all randomness from rng.")
+
+
+def draws_behind(
+    interval: ArrayLike, tails: ArrayLike, variables: dict[str, Any]
+) -> np.ndarray | None:
+    """Return the draws, among `variables`, whose quantiles at `tails` are exactly `interval`.
+
+    This tells how an interval was made when Monte Carlo error would hide the mistake.
+    """
+    for value in variables.values():
+        if isinstance(value, list | np.ndarray):
+            with suppress(TypeError, ValueError):
+                draws = np.asarray(value, float).ravel()
+                if draws.size >= _FEWEST_DRAWS and np.allclose(
+                    np.quantile(draws, np.asarray(tails, float)), interval, rtol=1e-12, atol=0
+                ):
+                    return draws
+    return None
 
 
 def _brief(values: np.ndarray) -> str:

@@ -246,6 +246,13 @@ def test_close_refuses(got):
         checks.close(got, 1.0, "The value")
 
 
+def test_the_draws_behind_an_interval_are_found_among_anything_else():
+    draws = np.arange(101.0)
+    variables = {"words": ["a"] * 200, "ragged": [[1], [1, 2]], "n": 3, "kept": draws.tolist()}
+    np.testing.assert_equal(checks.draws_behind((5, 95), [0.05, 0.95], variables), draws)
+    assert checks.draws_behind((2.5, 97.5), [0.05, 0.95], variables) is None
+
+
 @each_assignment
 def test_students_get_no_solution_or_hidden_test(released, name):
     given = "\n".join(cell.source for cell in released[name].cells)
