@@ -35,8 +35,9 @@ book: $(READY) ## Build the HTML book, executing the notebooks that need it
 	@$(PY) -m lifetest_book.support.stamp
 	@echo "Open $(CURDIR)/_build/html/index.html"
 
+# In their own order the chapters start first, and the quick doctests fill the gaps at the end.
 test: $(READY) ## Run the tests, the doctests and the chapters under strict nbval
-	$(PY) -m pytest --numprocesses 2 --dist loadscope
+	$(PY) -m pytest --numprocesses 2 --dist loadscope --no-loadscope-reorder
 
 unit: $(READY) ## Run the unit tests alone, without the chapters or the browser
 	$(PY) -m pytest lib tests --numprocesses 2 --dist loadscope -m "not slow"

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
+from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
@@ -12,7 +13,7 @@ from urllib.request import url2pathname
 import nbformat
 import pytest
 import yaml
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, SoupStrainer
 from playwright.sync_api import sync_playwright
 
 from lifetest_book import moving
@@ -92,23 +93,28 @@ def site(tmp_path_factory):
     shutil.rmtree(folder)
 
 
-def _parsed(path):
-    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+class Page(HTMLParser):
+    """A page's links, scripts and download, and how often each id occurs. A tree is far slower."""
 
+    def __init__(self, path):
+        super().__init__()
+        self.ids, self.links, self.scripts, self.download = Counter(), set(), [], None
+        self.feed(path.read_text(encoding="utf-8"))
 
-def _ids(soup):
-    return Counter(tag["id"] for tag in soup.find_all(id=True))
+    def handle_starttag(self, tag, attributes):
+        has = dict(attributes)
+        self.ids.update([has["id"]] if "id" in has else [])
+        if tag == "script" and "src" in has:
+            self.scripts.append(has["src"])
+        elif tag == "a" and has.get("href") is not None:
+            self.links.add(has["href"])
+            if "btn-download-source-button" in has.get("class", ""):
+                self.download = self.download or has["href"]
 
 
 @pytest.fixture(scope="module")
 def html(site):
-    return {path: _parsed(path) for path in (site / f"{page}.html" for page in PAGES)}
-
-
-@pytest.fixture(scope="module")
-def anchors(html):
-    """How many times each id occurs on each page."""
-    return {path: _ids(soup) for path, soup in html.items()}
+    return {path: Page(path) for path in (site / f"{page}.html" for page in PAGES)}
 
 
 @pytest.fixture(scope="module")
@@ -129,20 +135,25 @@ def browser():
 @pytest.fixture(scope="module")
 def tab(browser):
     """One tab for all the tests: a new one would compile the book's scripts afresh."""
-    with browser.new_context(viewport={"width": 360, "height": 740}, has_touch=True) as context:
+    screen = {"width": 360, "height": 740}
+    with browser.new_context(viewport=screen, has_touch=True, offline=True) as context:
         context.set_default_timeout(120_000)
         yield context.new_page()
 
 
 @pytest.fixture
-def phone(tab):
-    """A tab as wide as a small phone, which blocks requests to the network and fails on any."""
-    outside = []
-    tab.route("http*://**", lambda route: (outside.append(route.request.url), route.abort()))
+def phone(tab, site):
+    """A small phone's tab, with no network. A page may ask only for the book's own files."""
+    asked = []
+
+    def note(request):
+        asked.append(request.url)
+
+    tab.on("request", note)
     yield tab
-    tab.goto("about:blank")
+    tab.remove_listener("request", note)
     tab.unroute_all()
-    assert outside == []
+    assert asked and [url for url in asked if not url.startswith((site.as_uri(), "data:"))] == []
 
 
 def skip_mathematics(phone):
@@ -178,15 +189,15 @@ def test_the_inspection_sees_each_kind_of_fault(phone, site):
     }
 
 
-def _page_of(anchors, name):
-    (path,) = (path for path, ids in anchors.items() if moving.PREFIX + name in ids)
+def _page_of(html, name):
+    (path,) = (path for path, page in html.items() if moving.PREFIX + name in page.ids)
     return path
 
 
 @pytest.mark.parametrize("name", moving.NAMES)
-def test_the_keyboard_moves_the_figure(phone, site, anchors, name):
+def test_the_keyboard_moves_the_figure(phone, html, name):
     skip_mathematics(phone)
-    phone.goto(_page_of(anchors, name).as_uri())
+    phone.goto(_page_of(html, name).as_uri())
     figure, slider = phone.locator(f"#{moving.PREFIX}{name}"), moving.slider(name)
     control, start = (
         figure.get_by_role("slider", name=slider.label),
@@ -202,14 +213,11 @@ def test_the_keyboard_moves_the_figure(phone, site, anchors, name):
     assert len(seen) == 4
     assert figure.locator("img").is_hidden()
     assert figure.get_by_role("img", name=figure.locator("img").get_attribute("alt")).is_visible()
-    asked = {request.url for request in phone.requests()}
-    assert any("plotly" in url for url in asked)
-    assert [url for url in asked if not url.startswith((site.as_uri(), "data:"))] == []
 
 
-def test_a_finger_moves_a_figure_and_it_follows_the_theme(phone, anchors):
+def test_a_finger_moves_a_figure_and_it_follows_the_theme(phone, html):
     skip_mathematics(phone)
-    phone.goto(_page_of(anchors, "masking").as_uri())
+    phone.goto(_page_of(html, "masking").as_uri())
     figure = phone.locator("#moving-masking")
     before = figure.evaluate(DRAWN)
     figure.get_by_role("slider").tap(position={"x": 5, "y": 22})
@@ -219,17 +227,17 @@ def test_a_finger_moves_a_figure_and_it_follows_the_theme(phone, anchors):
     assert "fill: rgb(206, 214, 221)" in figure.locator(".xtitle").first.get_attribute("style")
 
 
-def test_without_scripts_the_still_shows(browser, anchors):
+def test_without_scripts_the_still_shows(browser, html):
     with browser.new_context(java_script_enabled=False) as context:
         tab = context.new_page()
-        tab.goto(_page_of(anchors, "masking").as_uri())
+        tab.goto(_page_of(html, "masking").as_uri())
         assert tab.locator("#moving-masking img").is_visible()
         assert tab.locator("#moving-masking input").count() == 0
 
 
-def test_only_pages_with_a_slider_load_plotly(html, anchors):
-    loading = {path for path, soup in html.items() if soup.select("script[src*=plotly]")}
-    assert loading == {_page_of(anchors, name) for name in moving.NAMES}
+def test_only_pages_with_a_slider_load_plotly(html):
+    loading = {path for path, page in html.items() if any("plotly" in x for x in page.scripts)}
+    assert loading == {_page_of(html, name) for name in moving.NAMES}
 
 
 def test_search_finds_masking(phone, site):
@@ -244,29 +252,31 @@ def test_the_menu_opens_on_a_phone(phone, site):
     phone.wait_for_url("**/notation.html")
 
 
-def test_no_internal_link_is_broken(html, anchors):
+def test_no_internal_link_is_broken(html):
     broken = set()
-    for path, soup in html.items():
-        for link in soup.select("a[href]"):
-            url = urlsplit(link["href"])
+    anchors = {path: page.ids for path, page in html.items()}
+    for path, page in html.items():
+        assert page.links
+        for link in page.links:
+            url = urlsplit(link)
             if not url.scheme:
                 target = (path.parent / url2pathname(url.path)).resolve() if url.path else path
                 lost = url.fragment and unquote(url.fragment) not in anchors.get(target, ())
                 if lost or not target.exists():
-                    broken.add(f"{path.stem}: {link['href']}")
+                    broken.add(f"{path.stem}: {link}")
     assert broken == set()
 
 
-def test_links_into_moved_sections_still_land(anchors, site, phone):
+def test_links_into_moved_sections_still_land(html, site, phone):
     with (ROOT / "book" / "_ext" / "moved.csv").open(encoding="utf-8") as file:
         moved = list(csv.DictReader(file))
     for row in moved:
         page = site / f"{row['page']}.html"
         target, _, anchor = row["target"].partition("#")
-        old = anchors.get(page) or _ids(_parsed(page))
-        new = anchors[(page.parent / target).resolve() if target else page]
+        old = html.get(page) or Page(page)
+        new = html[(page.parent / target).resolve() if target else page]
         if row["anchor"]:
-            assert old[row["anchor"]] == 1 and anchor in new, row
+            assert old.ids[row["anchor"]] == 1 and anchor in new.ids, row
     skip_mathematics(phone)
     phone.goto((site / "book/papers/garg.html").as_uri() + "#garg-scatter", wait_until="commit")
     phone.wait_for_url("**/replications/garg.html#*")
@@ -282,8 +292,8 @@ def test_each_chapter_downloads_as_its_notebook(html, site):
     book = Book()
     for page in chapters:
         path = site / f"{page}.html"
-        link = html[path].select_one("a.btn-download-source-button")["href"]
-        assert nbformat.read(path.parent / link, 4) == book.plain(ROOT / f"{page}.ipynb")
+        downloaded = nbformat.read(path.parent / html[path].download, 4)
+        assert downloaded == book.plain(ROOT / f"{page}.ipynb")
 
 
 def test_a_link_to_a_name_finds_its_page(phone, site):
@@ -301,10 +311,9 @@ def test_a_table_of_prose_fits_a_phone(phone, site):
     assert len(widths) > 2 and max(widths) <= 360
 
 
-def test_the_api_reference_describes_every_public_name(html, site):
-    entries = [
-        x for path in site.glob("book/reference/api/*.html") for x in html[path].select("dt[id]")
-    ]
+def test_the_api_reference_describes_every_public_name(site):
+    text = "".join(x.read_text(encoding="utf-8") for x in site.glob("book/reference/api/*.html"))
+    entries = BeautifulSoup(text, "html.parser", parse_only=SoupStrainer("dl")).select("dt[id]")
     described = {entry["id"] for entry in entries if entry.find_next_sibling("dd").text.strip()}
     names = {f"lifetest.{name}" for name in public_names()}
     assert names >= {"lifetest.fit", "lifetest.LifeData", "lifetest.datasets.liver"}

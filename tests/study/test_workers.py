@@ -155,9 +155,10 @@ def test_a_format_1_checkpoint_still_opens(tmp_path):
 
 def test_progress_shows_only_when_asked_for(capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr("lifetest._progress._DELAY", 0)
 
     def slow(data, scheme, rng):
-        time.sleep(0.65)
+        time.sleep(0.15)
         return {"1.theta": 2.0}
 
     for progress in (True, False):
