@@ -1,16 +1,15 @@
 """The chapters are regression tests that bite: a bug in a paper's family or scheme fails one."""
 
-import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import nbformat
 import pytest
+from kernels import PROCESSES
 
 pytestmark = pytest.mark.slow
 
 PAPERS = Path(__file__).parents[2] / "book" / "papers"
-SLOW_IMPORTS = ["lifetest_book", "emcee", "IPython", "matplotlib.pyplot", "pandas", "sympy"]
 PLANT = "import matplotlib, numpy as np, lifetest as lt; matplotlib.use('agg')\n"
 
 # A consistent law with 1.01 times the hazard, so that no fit merely fails to converge.
@@ -60,31 +59,21 @@ BUGS = {
 }
 
 
-@pytest.fixture(scope="module")
-def processes():
-    """Start each process as a copy of one that has the slow imports, where the system can."""
-    if "forkserver" not in multiprocessing.get_all_start_methods():
-        return multiprocessing.get_context("spawn")
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(SLOW_IMPORTS)
-    return context
-
-
-def run(chapter, bug, processes):
+def run(chapter, bug):
     """Run a chapter's code in a process of its own, which spares a kernel and the figures."""
     cells = nbformat.read(PAPERS / f"{chapter}.ipynb", 4).cells
     code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-    with ProcessPoolExecutor(1, processes) as process:
+    with ProcessPoolExecutor(1, PROCESSES) as process:
         # In a namespace of its own, where the chapter cannot overwrite its names.
         process.submit(exec, PLANT + bug, {"__name__": "lifetest.schemes"}).result()
         process.submit(exec, code, {"__name__": "__main__"}).result()
 
 
 @pytest.mark.parametrize("bug", BUGS)
-def test_a_planted_bug_fails_an_assertion_of_its_chapter(bug, processes):
+def test_a_planted_bug_fails_an_assertion_of_its_chapter(bug):
     with pytest.raises(AssertionError):  # A LedgerError is one.
-        run(bug.split("-")[0], BUGS[bug], processes)
+        run(bug.split("-")[0], BUGS[bug])
 
 
-def test_with_no_bug_a_chapter_passes(processes):
-    run("bai", "", processes)
+def test_with_no_bug_a_chapter_passes():
+    run("bai", "")

@@ -157,14 +157,31 @@ def phone(tab, site):
 
 
 def skip_mathematics(phone):
-    """Typesetting is slow, and `test_the_page_renders_on_a_phone` checks it on every page."""
+    """Typesetting is slow, and the next test checks it on every page."""
     phone.route("**/mathjax/**", lambda route: route.abort())
 
 
+def assert_the_keyboard_moves(figure, slider):
+    control = figure.get_by_role("slider", name=slider.label)
+    start, seen = slider.values.index(slider.start), set()
+    for key, position in {"Shift": start, "ArrowRight": start + 1, "End": -1, "Home": 0}.items():
+        control.press(key)
+        shown = slider.form.format(slider.values[position])
+        assert control.get_attribute("aria-valuetext") == shown
+        seen.add(figure.evaluate(DRAWN))
+    assert len(seen) == 4
+    assert figure.locator("img").is_hidden()
+    assert figure.get_by_role("img", name=figure.locator("img").get_attribute("alt")).is_visible()
+
+
 @every_page
-def test_the_page_renders_on_a_phone(phone, site, page):
-    phone.goto((site / f"{page}.html").as_uri())
+def test_the_page_renders_on_a_phone_and_its_sliders_move(phone, site, html, page):
+    path = site / f"{page}.html"
+    phone.goto(path.as_uri())
     assert phone.evaluate(INSPECT) == {}
+    for name in moving.NAMES:
+        if _page_of(html, name) == path:
+            assert_the_keyboard_moves(phone.locator(f"#{moving.PREFIX}{name}"), moving.slider(name))
 
 
 def test_the_inspection_sees_each_kind_of_fault(phone, site):
@@ -192,27 +209,6 @@ def test_the_inspection_sees_each_kind_of_fault(phone, site):
 def _page_of(html, name):
     (path,) = (path for path, page in html.items() if moving.PREFIX + name in page.ids)
     return path
-
-
-@pytest.mark.parametrize("name", moving.NAMES)
-def test_the_keyboard_moves_the_figure(phone, html, name):
-    skip_mathematics(phone)
-    phone.goto(_page_of(html, name).as_uri())
-    figure, slider = phone.locator(f"#{moving.PREFIX}{name}"), moving.slider(name)
-    control, start = (
-        figure.get_by_role("slider", name=slider.label),
-        slider.values.index(slider.start),
-    )
-    seen = set()
-    for key, position in {"Shift": start, "ArrowRight": start + 1, "End": -1, "Home": 0}.items():
-        control.press(key)
-        assert control.get_attribute("aria-valuetext") == slider.form.format(
-            slider.values[position]
-        )
-        seen.add(figure.evaluate(DRAWN))
-    assert len(seen) == 4
-    assert figure.locator("img").is_hidden()
-    assert figure.get_by_role("img", name=figure.locator("img").get_attribute("alt")).is_visible()
 
 
 def test_a_finger_moves_a_figure_and_it_follows_the_theme(phone, html):
