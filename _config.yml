@@ -42,6 +42,7 @@ sphinx:
     executed: book/_ext
     generated: book/_ext
     moved: book/_ext
+    numbered: book/_ext
     printed: book/_ext
     published: book/_ext
     sliders: book/_ext

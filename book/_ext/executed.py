@@ -104,8 +104,8 @@ def _write_everything(app: Sphinx, env: Any) -> set[str]:
 
 
 def _connect(app: Sphinx) -> None:
+    gc.set_threshold(100_000)  # Sphinx makes millions of nodes, and frees few of them.
     if app.config.nb_execution_mode != "off":
-        gc.set_threshold(100_000)  # Sphinx makes millions of nodes, and frees few of them.
         outputs = _Outputs(app)
         app.connect("env-get-outdated", outputs.outdated)
         app.connect("env-before-read-docs", outputs.start)
