@@ -58,6 +58,7 @@ pdf: $(READY) ## Build the book as a PDF (needs LaTeX, and names what is missing
 	@$(PY) -m lifetest_book.support.latex
 	"$(BIN)/jupyter-book" build . --all --warningiserror --keep-going --builder latex
 	cd _build/latex && latexmk -pdf -dvi- -ps- -silent -halt-on-error lifetest.tex
+	@! grep -B1 "undefined on input line" _build/latex/lifetest.log
 	@echo "Open $(CURDIR)/_build/latex/lifetest.pdf"
 
 chapters: $(READY) ## Re-execute the chapters in place [ONLY=book/papers/garg.ipynb]

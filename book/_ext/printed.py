@@ -1,9 +1,12 @@
 """A Sphinx extension that sets the book in LaTeX for ``make pdf``."""
 
+from collections.abc import Container
+
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+_LINE, _GAP = 104, 3  # Characters across the page, and between two columns.
 _FONTS = r"""
 \setmainfont{FreeSerif}[Extension=.otf, UprightFont=*, ItalicFont=*Italic, BoldFont=*Bold,
                         BoldItalicFont=*BoldItalic]
@@ -64,6 +67,36 @@ def _fit_to_paper(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     for cell in doctree.findall(nodes.entry):
         if not cell.astext():
             cell.clear()
+    for table in doctree.findall(nodes.table):
+        _share_out_the_line(table)
+    _link_to_exercises(doctree, getattr(app.env, "sphinx_exercise_registry", {}))
+
+
+def _share_out_the_line(table: nodes.table) -> None:
+    """Set the widths of a crowded table, and let it break across pages.
+
+    LaTeX wraps no cell of a long table, and lets a shorter one run off the foot of the page.
+    """
+    rows = [[cell.astext() for cell in row.children] for row in table.findall(nodes.row)]
+    columns = list(zip(*rows, strict=False))
+    whole = [max(map(len, column)) + _GAP for column in columns]
+    if len(columns) < 6 or sum(whole) <= _LINE:
+        return
+    least = [max(map(len, " ".join(column).split()), default=0) + _GAP for column in columns]
+    share = max(_LINE - sum(least), 0) / max(sum(whole) - sum(least), 1)
+    for column, word, cell in zip(table.findall(nodes.colspec), least, whole, strict=True):
+        column["colwidth"] = round(10 * (word + share * (cell - word)))
+    table["classes"] += ["colwidths-given", *["longtable"] * (len(rows) > 12)]
+
+
+def _link_to_exercises(doctree: nodes.document, exercises: Container[str]) -> None:
+    """Mend the references that sphinx-exercise leaves pointing at a label that it never writes."""
+    for link in list(doctree.findall(nodes.reference)):
+        label = link.get("refid") or link.get("refuri", "").partition("#")[2]
+        if label in exercises:
+            opening = nodes.raw("", rf"\hyperref[exercise:{label}]{{", format="latex")
+            closing = nodes.raw("", "}", format="latex")
+            link.parent.replace(link, [opening, nodes.Text(link.astext()), closing])
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
