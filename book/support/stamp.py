@@ -23,9 +23,8 @@ def digest_of_files(folder: Path, *patterns: str, but: Container[str] = (".pyc",
 def is_built(project: Path) -> bool:
     """Return whether the project's HTML was built from its sources as they are now."""
     stamp = project / _STAMP
-    return stamp.exists() and stamp.read_text(encoding="utf-8") == digest_of_files(
-        project, *_SOURCES
-    )
+    built_from = stamp.read_text(encoding="utf-8") if stamp.exists() else None
+    return built_from == digest_of_files(project, *_SOURCES)
 
 
 if __name__ == "__main__":
